@@ -1,4 +1,4 @@
-"""Describe what a release offers. To pin one, run this on its code and the output of all its notebooks:
+"""Describe what a release offers. To pin one, run this on its code, after all its notebooks and questions:
 
 PYTHONPATH=RELEASE/src python tests/released/interface.py RELEASE/output > tests/released/COMMIT.json
 """
@@ -92,7 +92,7 @@ def flags():
 def parameters():
     return {
         notebook.name: {name: repr(parameter.default) for name, parameter in notebook.parameters.items()}
-        for notebook in catalogue.notebooks()
+        for notebook in catalogue.select_with_questions([])
     }
 
 

@@ -12,7 +12,8 @@ from released import interface
 from helpers import claims, results
 from helpers.scorecard import tables
 
-RELEASED = json.loads((Path(__file__).parent / "ff5593a.json").read_bytes())
+RELEASES = {pin.stem: json.loads(pin.read_bytes()) for pin in sorted(Path(__file__).parent.glob("*.json"))}
+MODULES = [(commit, module_name) for commit, pin in RELEASES.items() for module_name in pin["names"]]
 
 
 def accepts(now, then):
@@ -44,9 +45,9 @@ def test_the_comparison_of_signatures(now, expected):
     assert accepts(now, ["a=required", "b=1"]) == expected
 
 
-@pytest.mark.parametrize("module_name", RELEASED["names"])
-def test_names_and_signatures(module_name):
-    released = RELEASED["names"][module_name]
+@pytest.mark.parametrize(("commit", "module_name"), MODULES)
+def test_names_and_signatures(commit, module_name):
+    released = RELEASES[commit]["names"][module_name]
     with warnings.catch_warnings():
         warnings.filterwarnings("error", module="helpers|released")
         module = importlib.import_module(module_name)
@@ -57,16 +58,18 @@ def test_names_and_signatures(module_name):
     assert changed == {}
 
 
-def test_flags():
+@pytest.mark.parametrize("commit", RELEASES)
+def test_flags(commit):
     now = interface.flags()
-    for command, flags in RELEASED["flags"].items():
+    for command, flags in RELEASES[commit]["flags"].items():
         for flag, (count, *choices) in flags.items():
             assert now[command][flag][0] == count and set(choices) <= set(now[command][flag][1:])
 
 
-def test_notebook_parameters_and_their_defaults():
+@pytest.mark.parametrize("commit", RELEASES)
+def test_notebook_parameters_and_their_defaults(commit):
     now = interface.parameters()
-    for notebook, parameters in RELEASED["parameters"].items():
+    for notebook, parameters in RELEASES[commit]["parameters"].items():
         assert {name: now[notebook].get(name) for name in parameters} == parameters
 
 
