@@ -8,6 +8,7 @@ bench_ohio_home has a case in which they settle none.
 from helpers.ohio import fast as fast_path
 from helpers.ohio import household, model, synthetic
 from helpers.ohio.inputs import Case, Variant
+from helpers.ohio.sample_path import draw_path
 
 SIZE, UNIT = 1, "full-size steps"
 REFERENCE = "Pyomo model on HiGHS"
@@ -21,7 +22,7 @@ def make_case():
 
 def prepare(size):
     case = make_case()
-    path = fast_path.draw_path(case, steps=262 + size)
+    path = draw_path(case, steps=262 + size)
     steps = [path.part(262 + step, 1, grid_up=False) for step in range(size)]
     return fast_path.Policy(case, Variant()), steps
 
@@ -43,4 +44,4 @@ def reference(inputs):
 
 def full():
     case = make_case()
-    return fast_path.Policy(case, Variant()).run(fast_path.draw_path(case)).mean()
+    return fast_path.Policy(case, Variant()).run(draw_path(case)).mean()

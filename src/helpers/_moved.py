@@ -78,6 +78,7 @@ MOVED = {
     "ohio.replay": "ohio.paper.replay",
     "ohio.tables": "ohio.paper.tables",
     "ohio.threshold": "ohio.paper.threshold",
+    "ohio.fast:draw_path": "ohio.sample_path:draw_path",
     # (end of ohio)
     #
     # Delhi

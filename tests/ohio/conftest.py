@@ -7,6 +7,7 @@ from helpers.ohio import fast, household, synthetic
 from helpers.ohio.durations import Durations
 from helpers.ohio.inputs import REMEDIES, Battery, Case, Priorities, Variant
 from helpers.ohio.reliability import AEP_OHIO, Reliability
+from helpers.ohio.sample_path import draw_path
 
 
 @pytest.fixture(scope="session")
@@ -36,7 +37,7 @@ def steady_case():
 
 @pytest.fixture(scope="session")
 def fortnight(case):
-    return fast.draw_path(case, seed=1, steps=14 * 144)
+    return draw_path(case, seed=1, steps=14 * 144)
 
 
 @pytest.fixture(scope="session")

@@ -14,6 +14,7 @@ from helpers.ohio.durations import Durations
 from helpers.ohio.inputs import Battery, Variant
 from helpers.ohio.paper import storms
 from helpers.ohio.reliability import Reliability
+from helpers.ohio.sample_path import draw_path
 
 # Three outages in four last one step, and the fourth five.
 ONE_OR_FIVE = Durations([1, 0.25, 0.25, 0.25, 0.25])
@@ -90,7 +91,7 @@ def test_a_blackout_ahead_needs_a_failure_and_a_long_outage():
 def test_the_controller_turns_careful_once_an_outage_shows_itself_long(steady_case):
     """At odds of 3 to 1 on a short outage it serves 0.25 kWh. Then 0.35 kWh must go to essential load."""
     case = replace(steady_case, reliability=Reliability.lasting(ONE_OR_FIVE, 1e-6), scenarios=1000)
-    path = fast.draw_path(case, steps=5).part(0, 5, grid_up=False)
+    path = draw_path(case, steps=5).part(0, 5, grid_up=False)
     policy = fast.Policy(case, Variant("none", 2e6, 6))
     assert policy.run(path, 0.6) == pytest.approx([0.6, 0.35, 0.25, 0.15, 0.05, 0])
     assert path.part(3, 2).outage_age == 3 and path.part(3, 2, grid_up=False).outage_age == 0

@@ -6,10 +6,11 @@ import pandas as pd
 import pytest
 
 from helpers import claims
-from helpers.ohio import baselines, fast, model, reliability
+from helpers.ohio import baselines, model, reliability
 from helpers.ohio.inputs import Battery, Priorities, StepProblem
 from helpers.ohio.paper import findings, outages, plots, replay, tables
 from helpers.ohio.paper.design import Design
+from helpers.ohio.sample_path import draw_path
 
 SMALL = Design("2e6,1e7", "72", sample_years=3, outages_a_year=20, sizes_kwh="1,4", sample_days=4)
 
@@ -91,7 +92,7 @@ def test_the_papers_outage_on_synthetic_data(case):
         unserved = one.high_curtailed_kwh[:, -1] + one.low_curtailed_kwh[:, -1]
         np.testing.assert_allclose(unserved + one.start_kwh - one.outage_kwh[:, -1], demand_kwh)
     check = reliability.check_by_simulation(case.reliability, 100)
-    found = findings.collect(case, design, check, fast.draw_path(case), paths, replays)
+    found = findings.collect(case, design, check, draw_path(case), paths, replays)
     listed = claims.published("ohio")
     assert (
         {name for name, claim in listed.items() if claim.basis != "unpublished"} <= set(found) <= set(listed)

@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 
-from helpers.ohio import activities, fast, household, public, synthetic
+from helpers.ohio import activities, household, public, synthetic
 from helpers.ohio._engine.sampling import demand_range, tables_of
 from helpers.ohio.activities import ACTIVITIES
 from helpers.ohio.clock import FIRST_SLOT, WEEK_STEPS
 from helpers.ohio.household import LOADS, Home
 from helpers.ohio.inputs import Case
+from helpers.ohio.sample_path import draw_path
 
 
 @pytest.fixture(scope="module")
@@ -17,7 +18,7 @@ def crowd(chain):
 
 @pytest.fixture(scope="module")
 def years(crowd):
-    return fast.draw_path(crowd, seed=2, steps=200 * WEEK_STEPS)
+    return draw_path(crowd, seed=2, steps=200 * WEEK_STEPS)
 
 
 def test_drawn_activities_follow_the_chain(chain, years):
@@ -51,13 +52,13 @@ def test_a_cycle_starts_on_entry_and_runs_on_once(activity, cycle_kw, stays):
     doing = np.zeros(WEEK_STEPS, dtype=int)
     doing[FIRST_SLOT + 9 : FIRST_SLOT + 9 + stays] = ACTIVITIES.index(activity)
     chain[np.arange(WEEK_STEPS), :, doing] = 1
-    path = fast.draw_path(Case(household.build(chain, Home(occupants=2))), steps=60)
+    path = draw_path(Case(household.build(chain, Home(occupants=2))), steps=60)
     assert path.demand_kw[:, LOADS.index(activity)].tolist() == [0] * 10 + cycle_kw + [0] * 41
 
 
 def test_a_shorter_path_starts_a_longer_one(crowd, years):
-    assert np.array_equal(fast.draw_path(crowd, seed=2, steps=500).demand_kw, years.demand_kw[:500])
-    assert not np.array_equal(fast.draw_path(crowd, seed=3, steps=500).demand_kw, years.demand_kw[:500])
+    assert np.array_equal(draw_path(crowd, seed=2, steps=500).demand_kw, years.demand_kw[:500])
+    assert not np.array_equal(draw_path(crowd, seed=3, steps=500).demand_kw, years.demand_kw[:500])
 
 
 def test_the_public_chain_keeps_the_surveys_hours(needs_public):

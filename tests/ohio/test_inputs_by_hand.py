@@ -13,6 +13,7 @@ from helpers.ohio.inputs import Battery, Case, Priorities, StepProblem, Variant
 from helpers.ohio.paper import threshold
 from helpers.ohio.paper.design import Design
 from helpers.ohio.reliability import Reliability, from_indices
+from helpers.ohio.sample_path import draw_path
 
 # 2,560 of the year's 52,560 steps have no supply, in 640 outages.
 FRAIL = Reliability(saifi=640, saidi_minutes=25_600)
@@ -132,7 +133,7 @@ def test_a_step_with_losses_two_prices_and_the_unpreparedness_penalty():
 def test_the_charging_threshold(steady_case):
     """At a mean price of 0.20 a stored kWh costs 0.25, and the blackout weighs 0.0128 x 0.75 x 0.75."""
     case = replace(steady_case, reliability=FRAIL, price_usd_per_kwh=np.tile([0.1, 0.1, 0.4], 336))
-    table = threshold.compare(case, Design(horizons="3"), fast.draw_path(case, steps=1))
+    table = threshold.compare(case, Design(horizons="3"), draw_path(case, steps=1))
     threshold_kusd_per_kwh = (0.2 + 0.05 / 0.0072) / 1000
     assert table.loc[3].tolist() == pytest.approx([7.2e6, *[threshold_kusd_per_kwh] * 2], rel=1e-5)
 

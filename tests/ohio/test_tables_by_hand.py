@@ -15,6 +15,7 @@ from helpers.ohio.inputs import Battery, Variant
 from helpers.ohio.paper import causes, findings, outages, replay, tables
 from helpers.ohio.paper.design import Design
 from helpers.ohio.reliability import Reliability
+from helpers.ohio.sample_path import draw_path
 
 PENALTY = Variant("penalty", 5e6, 6)
 # Every outage lasts one step, so there is never a reason to hold energy back.
@@ -24,7 +25,7 @@ ENDLESS = Reliability(saifi=1e-4, saidi_minutes=100)
 
 
 def path_with(case, grid_up):
-    return replace(fast.draw_path(case, steps=len(grid_up)), grid_up=np.array(grid_up, dtype=bool))
+    return replace(draw_path(case, steps=len(grid_up)), grid_up=np.array(grid_up, dtype=bool))
 
 
 def test_the_extra_bill_pays_for_the_loss_when_it_charges(steady_case):

@@ -29,11 +29,12 @@ from helpers import _lazy
 if TYPE_CHECKING:
     from helpers.ohio.controller import Controller, State
     from helpers.ohio.durations import Durations
-    from helpers.ohio.fast import Policy, draw_path
+    from helpers.ohio.fast import Policy
     from helpers.ohio.household import Home
     from helpers.ohio.inputs import Battery, Case, Priorities, Variant
     from helpers.ohio.own_data import metered_household, read_meter
     from helpers.ohio.reliability import Reliability
+    from helpers.ohio.sample_path import draw_path
     from helpers.ohio.synthetic import make_household
 
 __all__ = [

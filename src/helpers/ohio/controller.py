@@ -12,8 +12,9 @@ from helpers.errors import InputError
 from helpers.ohio._engine.sampling import subkey, tables_of, walk
 from helpers.ohio.activities import weekly_shares
 from helpers.ohio.clock import STEP_MINUTES, YEAR_START, slot_of
-from helpers.ohio.fast import Path, Policy
+from helpers.ohio.fast import Policy
 from helpers.ohio.inputs import Case, StepProblem, Variant
+from helpers.ohio.sample_path import Path
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,12 @@ from helpers.arrays import Floats
 from helpers.display import number
 from helpers.ohio.baselines import RESERVE_RULE
 from helpers.ohio.clock import STEP_H
-from helpers.ohio.fast import Path
 from helpers.ohio.inputs import Case
 from helpers.ohio.paper import findings, storms, tables
 from helpers.ohio.paper.design import Design, names_of
 from helpers.ohio.paper.outages import CONTROLLER
 from helpers.ohio.paper.replay import Replay, Replays, charging_alike
+from helpers.ohio.sample_path import Path
 
 # Plain words for the columns of this study's tables.
 LABELS = {

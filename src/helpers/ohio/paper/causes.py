@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from helpers.ohio.fast import Path
 from helpers.ohio.inputs import Case
 from helpers.ohio.paper import replay
 from helpers.ohio.paper.design import Design
 from helpers.ohio.paper.findings import horizon_effects_kwh
 from helpers.ohio.paper.outages import NOTICEABLE_KWH
+from helpers.ohio.sample_path import Path
 
 SHORT_HORIZON = 12
 

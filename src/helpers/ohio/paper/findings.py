@@ -9,7 +9,7 @@ from helpers.arrays import Flags
 from helpers.claims import Finding
 from helpers.ohio import model
 from helpers.ohio.clock import STEPS_PER_HOUR
-from helpers.ohio.fast import Path, Policy
+from helpers.ohio.fast import Policy
 from helpers.ohio.household import Home
 from helpers.ohio.inputs import Case, Priorities
 from helpers.ohio.paper import replay
@@ -17,6 +17,7 @@ from helpers.ohio.paper.design import Design
 from helpers.ohio.paper.outages import NOTICEABLE_KWH
 from helpers.ohio.paper.replay import Replay, Replays
 from helpers.ohio.reliability import AEP_OHIO
+from helpers.ohio.sample_path import Path
 
 Findings = dict[str, Finding | float | bool | None]
 

@@ -12,6 +12,7 @@ from helpers.ohio.clock import DAY_STEPS, STEP_H, STEPS_PER_HOUR
 from helpers.ohio.controller import Controller, State
 from helpers.ohio.inputs import Battery, Case, StepProblem, Variant
 from helpers.ohio.paper.outages import by_priority
+from helpers.ohio.sample_path import draw_path
 
 # A Wednesday, and the time at which the paper's outage begins.
 MIDNIGHT = datetime(2019, 1, 2)
@@ -84,7 +85,7 @@ class Outage:
 def one_outage(case: Case, from_hour: int, to_hour: int) -> Outage:
     """The controller in an outage that finds the battery full."""
     steps = (to_hour - from_hour) * STEPS_PER_HOUR
-    days = fast.draw_path(case, steps=3 * DAY_STEPS)
+    days = draw_path(case, steps=3 * DAY_STEPS)
     path = days.part(DAY_STEPS + from_hour * STEPS_PER_HOUR, steps, grid_up=False)
     policy = fast.Policy(case, VARIANT)
     stored_kwh = policy.run(path, case.battery.energy_kwh)

@@ -13,9 +13,10 @@ import pandas as pd
 from helpers.arrays import Floats, Indices
 from helpers.ohio.baselines import RESERVE_RULE, RULES, best_reserve_kwh, keep_reserve, no_battery
 from helpers.ohio.clock import DAY_STEPS, STEP_H, WEEK_STEPS, YEAR_STEPS
-from helpers.ohio.fast import Path, Policy, draw_path, flows_of
+from helpers.ohio.fast import Policy, flows_of
 from helpers.ohio.inputs import Case, Variant
 from helpers.ohio.paper.design import Design
+from helpers.ohio.sample_path import Path, draw_path
 from helpers.parallel import parallel_map
 
 CONTROLLER = "controller"

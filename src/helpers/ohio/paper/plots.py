@@ -19,11 +19,11 @@ from helpers import style
 from helpers.arrays import Floats
 from helpers.ohio.baselines import RESERVE_RULE, TIMER_RULE
 from helpers.ohio.clock import DAY_STEPS, STEP_H
-from helpers.ohio.fast import Path
 from helpers.ohio.inputs import Case, Variant
 from helpers.ohio.paper.design import Design, names_of
 from helpers.ohio.paper.outages import CONTROLLER
 from helpers.ohio.paper.replay import Replay, Replays, charging_alike
+from helpers.ohio.sample_path import Path
 
 _LOSSES = {
     "high_unserved_kwh": "Essential load lost (kWh)",

@@ -9,10 +9,11 @@ import numpy as np
 from helpers.arrays import Floats
 from helpers.ohio.baselines import no_battery, serve_until_empty
 from helpers.ohio.clock import DAY_STEPS, STEP_H
-from helpers.ohio.fast import Path, Policy, draw_path
+from helpers.ohio.fast import Policy
 from helpers.ohio.inputs import Case, Variant
 from helpers.ohio.paper.design import Design
 from helpers.ohio.paper.outages import by_priority
+from helpers.ohio.sample_path import Path, draw_path
 from helpers.parallel import parallel_map
 
 # Lines this close look like one in a figure.

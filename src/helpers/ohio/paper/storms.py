@@ -16,10 +16,11 @@ from helpers.ohio import baselines
 from helpers.ohio.baselines import RESERVE_RULE, TIMER_RULE
 from helpers.ohio.clock import STEP_H, WEEK_STEPS, YEAR_STEPS
 from helpers.ohio.durations import Durations
-from helpers.ohio.fast import Path, Policy, draw_path
+from helpers.ohio.fast import Policy
 from helpers.ohio.inputs import LONGEST_HORIZON, Case, Variant
 from helpers.ohio.paper import outages
 from helpers.ohio.reliability import Reliability
+from helpers.ohio.sample_path import Path, draw_path
 
 UNAWARE = "controller, paper's chain"
 AWARE = "controller, true lengths"

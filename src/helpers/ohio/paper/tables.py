@@ -8,10 +8,11 @@ from helpers.arrays import Floats
 from helpers.ohio.baselines import RESERVE_RULE
 from helpers.ohio.clock import STEP_H, STEP_MINUTES, YEAR_START
 from helpers.ohio.controller import Decision
-from helpers.ohio.fast import Path, Policy
+from helpers.ohio.fast import Policy
 from helpers.ohio.inputs import Case, Variant
 from helpers.ohio.paper.outages import NOTICEABLE_KWH
 from helpers.ohio.paper.replay import Replays
+from helpers.ohio.sample_path import Path
 
 
 def loads(case: Case, path: Path, variant: Variant) -> pd.DataFrame:

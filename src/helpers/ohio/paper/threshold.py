@@ -13,6 +13,7 @@ from helpers.ohio import fast
 from helpers.ohio.clock import STEPS_PER_HOUR
 from helpers.ohio.inputs import Case, Variant
 from helpers.ohio.paper.design import Design
+from helpers.ohio.sample_path import Path
 
 HIGHEST_TRIED = 1e15
 
@@ -24,7 +25,7 @@ def by_formula(case: Case, horizon_steps: int) -> float:
     return float(price + price * (1 / case.battery.efficiency - 1) / weight) if weight else np.inf
 
 
-def by_bisection(case: Case, variant: Variant, path: fast.Path) -> float:
+def by_bisection(case: Case, variant: Variant, path: Path) -> float:
     """The penalty on all loads at which an empty battery starts to charge, if no other scenario fails."""
     problem = fast.Policy(case, variant).problem(path.part(0, 1, grid_up=True), 0.0)
     grid_up = np.ones_like(problem.grid_up)
@@ -43,7 +44,7 @@ def by_bisection(case: Case, variant: Variant, path: fast.Path) -> float:
     return high if high < HIGHEST_TRIED else np.inf
 
 
-def compare(case: Case, design: Design, path: fast.Path) -> pd.DataFrame:
+def compare(case: Case, design: Design, path: Path) -> pd.DataFrame:
     """Both ways, for each horizon, in thousands of USD/kWh."""
     rows = {
         horizon: {
@@ -57,7 +58,7 @@ def compare(case: Case, design: Design, path: fast.Path) -> pd.DataFrame:
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("horizon_steps")
 
 
-def early_charge(case: Case, design: Design, paths: list[fast.Path]) -> pd.Series:
+def early_charge(case: Case, design: Design, paths: list[Path]) -> pd.Series:
     """The mean energy stored after two hours of Algorithm 1, over a range of high penalties."""
     starts = [path.part(0, 2 * STEPS_PER_HOUR) for path in paths[:20]]
     stored = {}
