@@ -1,4 +1,4 @@
-"""Put the notebooks and tables into a wheel. An editable install reads them from the checkout."""
+"""Put the notebooks, tables and manual into a wheel. An editable install reads them from the checkout."""
 
 from pathlib import Path
 
@@ -14,6 +14,8 @@ class Bundle(BuildHookInterface):
             *root.glob("notebooks/*.*"),
             *root.glob("notebooks/ask/*.ipynb"),
             *root.glob("data/**/*.*"),
+            *root.glob("docs/*.md"),
+            root / "figures/08_scorecard/key_findings.png",  # the manual shows it
         ]:
             if path.is_file() and not path.name.startswith("."):
                 build_data["force_include"][str(path)] = (

@@ -24,7 +24,8 @@ env/bin/python -m pip install --quiet --only-binary :all: -c "$pins" "$package"
 
 export COMPENDIUM_OFFLINE=1
 env/bin/compendium init notebooks
-diff <(cd notebooks && cksum *.ipynb ask/*.ipynb) <(cd "$root/notebooks" && cksum *.ipynb ask/*.ipynb)
+"$venv/bin/compendium" init from-checkout > /dev/null
+diff -r notebooks from-checkout
 env/bin/compendium run nantucket scorecard --data synthetic -p experiments 2 -p sweep_cost_factors "" | tail -n 5
 test -s output/01_nantucket_experiments/experiments.csv
 test -s output/08_scorecard/claims.csv

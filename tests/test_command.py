@@ -1,6 +1,8 @@
 """`compendium` as a user meets it, on a small notebook of our own."""
 
+import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -229,6 +231,37 @@ def test_init_never_overwrites_a_changed_notebook(tmp_path):
     copies[0].write_text("my work")
     assert cli.main(["init", str(tmp_path)]) == 1
     assert copies[0].read_text() == "my work"
+
+
+def test_init_keeps_a_users_own_page_and_says_so(tmp_path, capsys):
+    (tmp_path / "docs").mkdir()
+    (tmp_path / "docs/api.md").write_text("my page")
+    assert cli.main(["init", str(tmp_path)]) == 0
+    assert (tmp_path / "docs/api.md").read_text() == "my page"
+    assert "api.md differs from ours and is kept" in capsys.readouterr().out
+    assert (tmp_path / "docs/glossary.md").exists()
+
+
+def test_every_link_works_in_the_copy_that_init_makes(tmp_path):
+    folder = tmp_path / "mine"
+    assert cli.main(["init", str(folder)]) == 0
+    pages = [*folder.rglob("*.ipynb"), *folder.rglob("*.md")]
+    targets = {
+        (page.parent / link).resolve()
+        for page in pages
+        for link in re.findall(r"\]\((?!http)([\w./-]+\.[a-z]+)[)#]", page.read_text("utf-8"))
+    }
+    assert {".ipynb", ".md", ".csv", ".png"} <= {target.suffix for target in targets}
+    assert [one for one in targets if not (one.is_file() and one.is_relative_to(folder.resolve()))] == []
+
+
+def test_init_leaves_the_code_and_outputs_as_they_are(tmp_path):
+    def code_cells(path):
+        return [cell for cell in json.loads(path.read_bytes())["cells"] if cell["cell_type"] == "code"]
+
+    assert cli.main(["init", str(tmp_path)]) == 0
+    for notebook in catalogue.select_with_questions([]):
+        assert code_cells(next(tmp_path.rglob(notebook.path.name))) == code_cells(notebook.path)
 
 
 def test_a_changed_number_fails_nbval(tmp_path):

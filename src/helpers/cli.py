@@ -67,7 +67,7 @@ def build_parser() -> argparse.ArgumentParser:
     reader_flags.add_arguments(
         command("inspect", commands.inspect_file, "show how a load or price file is read")
     )
-    init = command("init", commands.copy_notebooks, "copy the notebooks to a folder")
+    init = command("init", commands.copy_notebooks, "copy the notebooks and the manual to a folder")
     init.add_argument("directory", metavar="DIR")
     return parser
 

@@ -8,8 +8,8 @@ import threading
 from contextlib import closing
 from pathlib import Path
 
-from helpers import _files, checks, paths, sources
-from helpers._workflow import catalogue, parameters
+from helpers import _files, checks, sources
+from helpers._workflow import catalogue, copies, parameters
 from helpers.errors import CompendiumError, InputError
 from helpers.timeseries import _flags as reader_flags
 
@@ -147,17 +147,18 @@ def fetch_data(arguments: argparse.Namespace) -> None:
 
 def copy_notebooks(arguments: argparse.Namespace) -> None:
     folder = Path(arguments.directory).expanduser()
-    copies = {
-        folder / notebook.path.relative_to(paths.NOTEBOOKS): notebook.path.read_bytes()
-        for notebook in catalogue.select_with_questions([])
-    }
-    for target, content in copies.items():
-        if target.exists() and target.read_bytes() != content:
+    files = {folder / place: content for place, content in copies.contents().items()}
+    changed = [target for target in files if target.exists() and target.read_bytes() != files[target]]
+    for target in changed:
+        if target.suffix == ".ipynb":
             raise InputError(f"{target} exists and has been changed. Move it away, or choose another folder.")
-    for target, content in copies.items():
+    for target, content in files.items():
         if not target.exists():
             _files.write_whole(target, content)
-    print(f"{len(copies)} notebooks are in {folder}. Open them with: jupyter lab {folder}")
+    for target in changed:
+        print(f"{target} differs from ours and is kept. Move it away and run this again to get ours.")
+    count = sum(target.suffix == ".ipynb" for target in files)
+    print(f"{count} notebooks and the manual are in {folder}. Open them with: jupyter lab {folder}")
 
 
 def inspect_file(arguments: argparse.Namespace) -> None:
