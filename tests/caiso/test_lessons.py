@@ -25,6 +25,14 @@ def test_the_policy_buys_at_noon_sells_at_the_peak_and_sells_more_after_a_shock(
     assert (short - calm)[[3, 12], half].min() > 0
 
 
+def test_a_small_remainder_reads_the_same_as_two_processors_computed_it():
+    runs = {
+        name: {"t": pd.DataFrame({"rest": [7.3266, rest]})} for name, rest in [("A", 0.4749), ("B", 0.4767)]
+    }
+    shown = captions.side_by_side(runs, lambda tables: tables["t"], decimals={"rest": 1})
+    assert shown["rest"].tolist() == [7.3, 0.5, 7.3, 0.5]
+
+
 def test_a_table_keeps_significant_digits_whole_days_and_the_telling_fleets():
     sizes = pd.Index([10, 100, 1000, 5000, 50_000], name="fleet_mwh")
     table = pd.DataFrame({"days": 1461, "profit": [0.0995, 1, -1054.0, 1, 45.96]}, sizes)

@@ -106,11 +106,19 @@ def _telling(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def side_by_side(
-    runs: Mapping[str, Tables], make: Callable[[Tables], pd.DataFrame], digits: int = 3
+    runs: Mapping[str, Tables],
+    make: Callable[[Tables], pd.DataFrame],
+    digits: int = 3,
+    decimals: Mapping[str, int] | None = None,
 ) -> pd.DataFrame:
-    """One table of each run, one below the other, without the fleet sizes that add little."""
-    parts = {name: in_digits(_telling(make(tables)), digits) for name, tables in runs.items()}
-    return pd.concat(parts, names=["run"])
+    """One table of each run, one below the other, without the fleet sizes that add little.
+
+    `decimals`, by column, replaces `digits`. It suits a remainder, which is no more certain for being small.
+    """
+    parts = {name: _telling(make(tables)) for name, tables in runs.items()}
+    if decimals:
+        return pd.concat(parts, names=["run"]).round(dict(decimals))
+    return pd.concat({name: in_digits(part, digits) for name, part in parts.items()}, names=["run"])
 
 
 def verdicts(judged: pd.DataFrame, telling_only: bool = False) -> pd.DataFrame:
