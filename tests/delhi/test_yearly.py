@@ -95,6 +95,14 @@ def test_a_class_holds_between_draws():
     assert [np.count_nonzero(chances) for chances in futures.chances] == [1, 3, 3, 3, 9]
 
 
+def test_the_last_digits_of_the_loads_do_not_reorder_the_sampled_futures():
+    futures = Futures(UNEVEN, 20)
+    expected = futures.sample(500, seed=0)
+    rng = np.random.default_rng(0)
+    futures.scales = [scale * rng.uniform(1 - 1e-15, 1 + 1e-15, len(scale)) for scale in futures.scales]
+    assert np.array_equal(futures.sample(500, seed=0), expected)
+
+
 def test_flexibility_needs_uncertainty_and_sampled_futures_give_the_expected_cost(toy):
     feeder = toy.at_loading(0.75)
     certain = YearlyPlanner(feeder, FLAT, GrowthChain.around(0.04, 0), 15).value()

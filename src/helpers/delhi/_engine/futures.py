@@ -63,7 +63,9 @@ class Futures:
             edges = self._class_chances(year).cumsum(axis=1)[nodes[:, year], :2]
             classes = (rng.random((count, 1)) >= edges).sum(axis=1)
             nodes[:, year + 1] = _following(nodes[:, year], classes)
-        return nodes[np.argsort(np.log(self.along(nodes)).sum(axis=1), kind="stable")]
+        # Many futures tie. Unrounded, their order would follow last digits that vary with the processor.
+        log_load = np.log(self.along(nodes)).sum(axis=1).round(6)
+        return nodes[np.argsort(log_load, kind="stable")]
 
     def central(self) -> Indices:
         """The one future, by [future, year], that stays nearest to steady growth at the mean rate."""
